@@ -101,6 +101,14 @@ def test_a_summary_beside_the_column_is_left_out(save, separator):
     assert (recording.beats.rr_ms.tolist(), recording.warnings) == (RR, ())
 
 
+@pytest.mark.parametrize("figure", [len(RR), sum(RR), round(np.mean(RR), 2)])
+@pytest.mark.parametrize("place", ["first", "last"])
+def test_a_figure_without_a_caption_is_pointed_out(save, figure, place):
+    values = [figure, *RR] if place == "first" else [*RR, figure]
+    (warning,) = read(save("".join(f"{value}\n" for value in values))).warnings
+    assert f"the {place} value, {figure:g}," in warning
+
+
 def log(interval, other):
     rows = ["event,value,timestamp"]
     for n, (rr, end) in enumerate(zip(RR, np.cumsum(RR), strict=True)):

@@ -25,6 +25,7 @@ from poincare_cnn.recording import Flags, Floats, Indices, Recording
 HEART_RATE_ONLY = (
     "holds heart rate in bpm, which hides single beats: RR intervals or an ECG are needed"
 )
+_FEWEST_SUMMARISED = 15
 _YES = frozenset({"true", "1", "1.0", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar"})
 
 
@@ -53,6 +54,7 @@ def read_intervals(request: Request, table: Table, column: Column) -> Recording:
         rr_s = rr_s[:-1]
         warnings.append(CUT_SHORT)
     warnings += _layout_doubts(table, len(rr_s), has_clock=bool(timers))
+    warnings += _summary_doubts(rows.values)
     if is_too_even(rr_s[:8000]):
         warnings.append("the intervals change too smoothly for single beats: are they resampled?")
     stamps = {timer: values[: len(rr_s)] for timer, values in zip(timers, rows.stamps, strict=True)}
@@ -82,6 +84,24 @@ def _layout_doubts(table: Table, n_values: int, *, has_clock: bool) -> list[str]
             f"the numbers before and after {table.n_blank:,} empty line(s) are read as "
             "consecutive intervals: write NaN where one is missing, and remove what is none"
         )
+    return doubts
+
+
+def _summary_doubts(values: Floats) -> list[str]:
+    """A count, a sum or a mean may stand right above or below a column, with no caption."""
+    doubts = []
+    for place, value, others in (
+        ("first", values[0], values[1:]),
+        ("last", values[-1], values[:-1]),
+    ):
+        others = others[others > 0]
+        is_lone_fraction = value % 1 > 0 and not np.any(others % 1)
+        is_total = value == len(others) or abs(value - others.sum()) < 1e-6 * value
+        if len(others) >= _FEWEST_SUMMARISED and (is_lone_fraction or is_total):
+            doubts.append(
+                f"the {place} value, {value:g}, is read as an interval: "
+                "remove it if it is a count, a sum or a mean"
+            )
     return doubts
 
 
