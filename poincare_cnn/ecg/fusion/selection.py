@@ -49,7 +49,8 @@ def without_refuted(found: Candidate, other: Candidate) -> Candidate:
     for one in found.ventricular:
         shown_s = spans.lengths(spans.clip(ordinary_s, one.start_s, one.end_s)).sum()
         (refuted if shown_s > _REFUTING_SHARE * (one.end_s - one.start_s) else kept).append(one)
-    return replace(found, ventricular=tuple(kept), refuted_s=spans_of(tuple(refuted)))
+    refuted_s = spans.merge(np.vstack([found.refuted_s, spans_of(tuple(refuted))]))
+    return replace(found, ventricular=tuple(kept), refuted_s=refuted_s)
 
 
 def better_spans(current: Candidate, other: Candidate) -> Floats:

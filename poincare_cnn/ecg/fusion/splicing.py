@@ -33,16 +33,13 @@ def spliced(current: Candidate, other: Candidate, taken_s: Floats) -> Candidate:
     )
     evidence[places[: kept.sum()]] = current.evidence[kept]
     evidence[places[kept.sum() :]] = added_evidence
-    unusable_s = [
-        spans.without(current.unusable_s, taken_s),
-        spans.without(other.unusable_s, kept_s),
-    ]
     return Candidate(
         times_s[order],
         evidence,
-        spans.merge(np.vstack(unusable_s)),
+        _combined(current.unusable_s, other.unusable_s, taken_s, kept_s),
         _joined(_inside(current.ventricular, kept_s) + _inside(other.ventricular, taken_s)),
         _joined(_inside(current.lead_spans, kept_s) + _inside(other.lead_spans, taken_s)),
+        _combined(current.refuted_s, other.refuted_s, taken_s, kept_s),
     )
 
 
@@ -97,6 +94,13 @@ def _between_changes(changes_s: Floats, times_s: Floats, rows: Floats) -> Floats
     """Each change's row, read at these times by straight lines. An unknown row is 0."""
     columns = [np.interp(times_s, changes_s.ravel(), column) for column in np.nan_to_num(rows).T]
     return np.array(columns, np.float32).T
+
+
+def _combined(current_s: Floats, other_s: Floats, taken_s: Floats, kept_s: Floats) -> Floats:
+    """Each lead's spans, where it serves."""
+    return spans.merge(
+        np.vstack([spans.without(current_s, taken_s), spans.without(other_s, kept_s)])
+    )
 
 
 def _inside(named: tuple[Named, ...], free_s: Floats) -> list[Named]:
