@@ -24,6 +24,7 @@ from poincare_cnn.screening.segments import is_gap
 _STEP_BEATS = 5
 _BLOCK_BEATS = 32_768
 _REBOUND_INTERVALS = 2
+_FEWEST_IN_STRIP = 3
 
 
 def silence(start_s: float, end_s: float, signal: SignalState) -> Event:
@@ -79,7 +80,12 @@ class EventFinder:
 
     def close(self) -> list[Event]:
         """Get the remaining events. Later beats are judged with no regard to the earlier ones."""
-        events = self._take_waiting() + self._settle(self._bounds_s.shape[1]) + self.ongoing
+        events = self._take_waiting() + self._settle(self._bounds_s.shape[1])
+        for run in self._open.values():
+            # A strip can be too short for a rate to count as sustained, yet show nothing else.
+            if run.intervals > max(self._settled - rules.RUN_INTERVALS, _FEWEST_IN_STRIP):
+                run.spent_s = inf
+        events += self.ongoing
         self._restart(self._last_beat_s)
         return events
 

@@ -172,3 +172,11 @@ def test_healthy_days_have_few_slow_and_fast_events(references):
     days = [FoundBeats(None, day.beats) for day in references("nsrdb").values()]
     runs = [[e for e in events_in(d, EventLimits()) if e.kind in ("slow", "fast")] for d in days]
     assert np.median([len(of_a_day) for of_a_day in runs]) <= 2
+
+
+@pytest.mark.parametrize(("kind", "interval_ms"), [("fast", 400), ("slow", 1750)])
+def test_a_rate_that_fills_a_short_strip_counts_as_sustained(steady, kind, interval_ms):
+    strip_ms = steady(10_000 // interval_ms, interval_ms)
+    assert [event.kind for event in screen(Beats.from_rr(ms=strip_ms)).events] == [kind]
+    slowing_ms = [*strip_ms, *np.linspace(interval_ms, 800, 8), *steady(40)]
+    assert screen(Beats.from_rr(ms=slowing_ms)).events == ()
