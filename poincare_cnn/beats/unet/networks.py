@@ -19,7 +19,8 @@ CONTEXT_FILE = "unet-context.tflite"
 WINDOW_SAMPLES = 2048
 _EDGE_SAMPLES = 160
 """Near its ends a window lacks the neighbouring beats, so windows overlap by twice this."""
-_NEAR_SAMPLES = 2 * _EDGE_SAMPLES
+_NEAR_SAMPLES = 256
+"""Run on each side of a wanted beat. With less, the beat before an early one is out of sight."""
 
 Network = Callable[[Floats], Floats]
 """(steps, features) to (steps, 4) probabilities of no beat, N, V and S."""
@@ -67,9 +68,9 @@ def predict_near(unet: Network, ecg: Floats, wanted: Indices) -> Floats:
     if not excerpts:
         return mask
     joined = predict_mask(unet, np.concatenate([ecg[start:stop] for start, stop in excerpts]))
-    done = 0
+    done, margin = 0, _NEAR_SAMPLES // 2
     for start, stop in excerpts:
-        first, end = start + _EDGE_SAMPLES * (start > 0), stop - _EDGE_SAMPLES * (stop < len(ecg))
+        first, end = start + margin * (start > 0), stop - margin * (stop < len(ecg))
         mask[first:end] = joined[done + first - start : done + end - start]
         done += stop - start
     return mask

@@ -25,7 +25,6 @@ CONTEXT_S = 30.0
 MOST_VOTES = 3
 _FINDER_WEIGHT = 0.25
 _PACED_SCORE = 0.2
-_RUN_ODDS = 4
 _LEAST_WEIGHT = 1e-12
 
 
@@ -91,7 +90,7 @@ def classify(
         vote = _Vote(times_s[seen], prior[seen], owned)
         for lead, asked in vote.questions(leads, serving[seen]):
             vote.add(loaded, lead, piece, asked)
-        return seen, _in_runs(vote.shares) * owned
+        return seen, vote.shares.argmax(axis=1) * owned
 
     # Spans whose margins overlap are cheaper as one, and give each other context.
     joined_s = spans.merge(spans_s, closer_than=2 * MARGIN_S)
@@ -102,15 +101,6 @@ def classify(
         if progress:
             progress(done, len(pieces))
     return LabelledBeats(times_s, np.array(CLASSES)[kinds])
-
-
-def _in_runs(shares: Floats) -> Indices:
-    """Each beat's class. Ventricular beats come in runs, so the odds are higher beside one.
-
-    Not so between two: that is mostly the conducted beat of a bigeminy.
-    """
-    is_v = np.pad(shares.argmax(axis=1) == 1, 1)
-    return (shares * np.where((is_v[:-2] ^ is_v[2:])[:, None], [1, _RUN_ODDS, 1], 1)).argmax(axis=1)
 
 
 class _Vote:
