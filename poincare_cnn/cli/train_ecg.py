@@ -10,7 +10,7 @@ from poincare_cnn.cli.common import note, printable
 
 def train_ecg(
     out: Annotated[Path, Option(metavar="DIR", help="Folder for the checkpoints and networks.")],
-    finder_steps: Annotated[int, Option(min=10, help="Batches for the beat finder.")] = 56_000,
+    finder_steps: Annotated[int, Option(min=10, help="Batches for the beat finder.")] = 72_000,
     screen_steps: Annotated[int, Option(min=10, help="Batches for the screen.")] = 4000,
     made_traces: Annotated[
         int, Option(min=2, help="Spliced ECGs of 90 s that the screen learns from.")

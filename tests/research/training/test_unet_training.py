@@ -30,7 +30,7 @@ def test_training_form_keras_and_tflite_agree(name, file, steps):
 
 
 def test_the_mask_is_the_papers():
-    mask = draw_mask(np.array([1.0, 2, 3, 4]), np.array([0, 1, 2, -1]), 625)
+    mask = draw_mask(np.array([1.0, 2, 3, 4]), np.eye(4)[:, :3], 625)
     assert mask[:, 1:].sum(axis=0) / 125 == pytest.approx([0.2, 0.25, 0.2])
     assert mask[[0, 125, 266, 500]].tolist() == [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0] * 4]
 

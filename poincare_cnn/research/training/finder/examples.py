@@ -16,6 +16,7 @@ from poincare_cnn.research.training.toolkit.devices import (
 )
 from poincare_cnn.research.training.toolkit.fitting import Pair
 from poincare_cnn.research.training.toolkit.material import Material
+from poincare_cnn.research.training.toolkit.scenarios import flutter_or_exercise
 from poincare_cnn.research.training.toolkit.traces import (
     KINDS,
     NORMAL,
@@ -29,8 +30,6 @@ _WINDOW_S = WINDOW_SAMPLES / RATE_HZ
 _FRAME_S = FRAME_SAMPLES / RATE_HZ
 _FRAMES_S = np.arange(WINDOW_SAMPLES // FRAME_SAMPLES) * _FRAME_S
 _SPLICED_SHARE, _BEATLESS_SHARE = 0.39, 0.025
-_FLUTTER_SHARE = 0.12
-"""Of the spliced ones, beyond its usual share: even flutter shows in nothing but its waves."""
 _STANDSTILL_SHARE, _INFANT_SHARE = 0.1, 0.05
 _LONGEST_KNOWN_PAUSE_S = 3.5
 
@@ -40,9 +39,7 @@ def draw_example(material: Material, rng: np.random.Generator) -> Pair:
     if (chance := rng.random()) < _BEATLESS_SHARE:
         trace = material.beatless(2 * WINDOW_SAMPLES, rng)
     elif chance < _BEATLESS_SHARE + _SPLICED_SHARE:
-        trace = material.spliced(
-            _WINDOW_S, rng, "flutter" if rng.random() < _FLUTTER_SHARE else None
-        )
+        trace = material.spliced(_WINDOW_S, rng, flutter_or_exercise(rng))
     else:
         infant = rng.random() < _INFANT_SHARE
         stretch = rng.uniform(0.55, 0.75) if infant else np.exp(rng.uniform(-0.17, 0.2))
@@ -71,7 +68,9 @@ def draw_example(material: Material, rng: np.random.Generator) -> Pair:
 def _standstill(trace: Trace, rng: np.random.Generator) -> Trace:
     """Real P waves on their real baseline, with a line where each QRS complex and T wave were."""
     from_s = rng.choice([-1, -1, rng.uniform(0, 8)])
-    gone = (trace.times_s > from_s) & (trace.times_s < from_s + rng.choice([rng.uniform(2, 8), 99]))
+    gone = (trace.times_s > from_s) & (
+        trace.times_s < from_s + rng.choice([rng.uniform(2, 11), 99])
+    )
     following_s = np.append(trace.times_s[1:], np.inf)
     starts_s = trace.times_s - np.where(trace.kinds[:, NORMAL] == 1, rng.uniform(0.065, 0.09), 0.14)
     ends_s = np.maximum(np.minimum(trace.times_s + 0.55, following_s - 0.24), starts_s + 0.3)

@@ -15,6 +15,7 @@ from poincare_cnn.errors import ModelError
 from poincare_cnn.recording import Floats, Indices, Signal
 from poincare_cnn.research.training.toolkit.devices import record
 from poincare_cnn.research.training.toolkit.material import Material
+from poincare_cnn.research.training.toolkit.scenarios import flutter_or_exercise
 from poincare_cnn.research.training.toolkit.traces import SUPRAVENTRICULAR, VENTRICULAR, Trace
 from poincare_cnn.runtime import LiteNetwork
 from poincare_cnn.screening.segments import gaps_of, stretch_bounds
@@ -24,6 +25,7 @@ ECTOPIC, FIBRILLATING, WRONG = range(3)
 _SPLICED_SHARE = 0.4
 _LENGTH_S = 90.0
 _EDGE_S = 0.3
+_RUNNING_RR_S = 0.46
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ def make_corpus(halves: Iterable[Material], finder: LiteNetwork, n_made: int, se
         rng = np.random.default_rng([seed, half])
         for number in range(round(n_made / 2 / _SPLICED_SHARE)):
             if number < n_made / 2:
-                trace = material.spliced(_LENGTH_S, rng, "flutter" if number % 10 == 9 else None)
+                trace = material.spliced(_LENGTH_S, rng, flutter_or_exercise(rng))
             else:
                 stretch = np.exp(rng.uniform(-0.15, 0.17))
                 trace = material.recorded(_LENGTH_S, stretch, rng, padded=False)
@@ -94,6 +96,9 @@ def _truth(trace: Trace, times_s: Floats) -> Floats:
     truth[following, WRONG] = 1
     nearest, _ = spans.nearest(trace.times_s, times_s)
     truth[:, FIBRILLATING] = np.append(trace.fibrillating, np.nan)[nearest]
+    if trace.label == "flutter" and np.quantile(np.diff(times_s), 0.9) < _RUNNING_RR_S:
+        # Only its start tells 2:1 flutter from a runner's heart, and the event `fast` shows that.
+        truth[:, FIBRILLATING] = np.nan
     unmarked = trace.covers(times_s, "unmarked")
     truth[unmarked, WRONG], truth[unmarked, ECTOPIC] = 0, np.nan
     if not trace.ectopy:  # A recording's own label outweighs the model's labels of its beats.

@@ -44,7 +44,9 @@ def with_model_labels(trace: Trace, unet: Network) -> Trace:
     edges_s = np.r_[0, times_s[sure], trace.duration_s]
     long = np.diff(edges_s) > _LONG_RR * np.median(np.diff(times_s[sure]))
     between_s = np.column_stack([edges_s[:-1] + 0.2, edges_s[1:] - 0.2])[long]
-    unmarked_s = spans.merge(np.vstack([times_s[~sure, None] + [-0.2, 0.2], between_s]))
+    # With no ectopy, what lies inside an ordinary interval is an artefact: the hardest kind.
+    unsure_s = times_s[~sure & bool(trace.ectopy), None] + [-0.2, 0.2]
+    unmarked_s = spans.merge(np.vstack([unsure_s, between_s]))
 
     atrial = float(trace.rhythm in (*AF_RHYTHMS, "AFL"))
     atrial = UNKNOWN if trace.rhythm in ("", *UNSCORED_RHYTHMS) else atrial

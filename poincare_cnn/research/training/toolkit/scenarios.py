@@ -26,6 +26,13 @@ SCENARIO_SHARES = {
     "paced": 0.07,
 }
 _SHORTEST_RR_S = 0.225
+_EXTRA_SHARE = 0.09
+
+
+def flutter_or_exercise(rng: np.random.Generator) -> str | None:
+    """Now and then one of the two, for a network that must tell them apart by their waves."""
+    chance = rng.random()
+    return "flutter" if chance < _EXTRA_SHARE else "exercise" if chance < 2 * _EXTRA_SHARE else None
 
 
 def apply_scenario(scenario: str, recorded: Rhythm, rng: np.random.Generator) -> Rhythm:
@@ -36,6 +43,9 @@ def apply_scenario(scenario: str, recorded: Rhythm, rng: np.random.Generator) ->
     chances, sway = rng.random(count), np.exp(rng.normal(0, rng.uniform(0.003, 0.02), count))
     start = middle - rng.integers(0, 20)
     episode = slice(start, start + rng.integers(3, 60))
+    if scenario == "standstill" and fibrillating[episode].all():
+        blocked[episode][: rng.integers(3, 12)] = True  # Any longer, and it could be fine VF.
+        return Rhythm(rr_s, kinds, fibrillating, blocked)
     if scenario not in ("as recorded", "fast", "slow", "ventricular run", "late ventricular"):
         kinds[:], fibrillating[:] = NORMAL, False
     if scenario in ("exercise", "breathing"):
@@ -52,8 +62,10 @@ def apply_scenario(scenario: str, recorded: Rhythm, rng: np.random.Generator) ->
         rr_s[episode], kinds[episode] = rng.uniform(0.24, 0.58) * sway[episode], VENTRICULAR
     elif scenario == "late ventricular":
         late = (chances < rng.uniform(0.03, 0.25)) & (kinds == NORMAL)
-        shift_s = late * rr_s * rng.uniform(0, 0.1)
-        rr_s, kinds[late] = rr_s - shift_s + np.roll(shift_s, 1), VENTRICULAR
+        coupled = np.roll(late, 1) & ~late & (rng.random(count) < rng.choice([0, 0.6]))
+        shift_s = rr_s * (late * rng.uniform(0, 0.1) + coupled * rng.uniform(0.2, 0.4))
+        shift_s = np.minimum(shift_s, rr_s - _SHORTEST_RR_S)
+        rr_s, kinds[late | coupled] = rr_s - shift_s + np.roll(shift_s, 1), VENTRICULAR
     elif scenario == "sick sinus":
         kinds[chances < rng.uniform(0.3, 0.9)] = SUPRAVENTRICULAR
         sinus_s = rng.uniform(1.0, 2.2) * sway ** rng.uniform(2, 10)

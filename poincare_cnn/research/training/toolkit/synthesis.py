@@ -29,6 +29,8 @@ from poincare_cnn.research.training.toolkit.waves import CLOCK_S, Waves, warped,
 
 FEWEST_BEATS = 4
 _LEAD_IN_S = 0.6
+_LATE_RR = 0.85
+"""Against the median interval: the atria have fired, so the beat can fuse with a conducted one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +71,11 @@ def synthesise(
     waves = np.where((kinds == VENTRICULAR)[:, None, None], foci, conducted)
     has_p_wave = (kinds != VENTRICULAR) & ~fibrillating
     if scenario == "late ventricular":
-        fused = (kinds == VENTRICULAR) & (rng.random(len(kinds)) < rng.random())
+        late = (kinds == VENTRICULAR) & (rr_s > _LATE_RR * np.median(rr_s))
+        fused = late & (rng.random(len(kinds)) < rng.random())
         part = rng.uniform(0.3, 0.7, (fused.sum(), 1, 1))
         waves[fused] = part * foci[fused] + (1 - part) * conducted[fused]
-        shares[fused], has_p_wave = FUSION, ~fibrillating
+        shares[fused], has_p_wave = FUSION, has_p_wave | (late & ~fibrillating)
     if scenario == "paced":
         waves[kinds == PACED] = _paced_complexes(donors, conducted, rng)[kinds == PACED]
         has_p_wave &= (kinds != PACED) | (rng.random() < 0.4)

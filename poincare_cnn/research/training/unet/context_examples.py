@@ -10,7 +10,7 @@ from poincare_cnn.beats.unet.preprocessing import RATE_HZ
 from poincare_cnn.research.training.toolkit.devices import UNREADABLE
 from poincare_cnn.research.training.toolkit.fitting import Pair
 from poincare_cnn.research.training.toolkit.material import Material
-from poincare_cnn.research.training.unet.examples import UNCLASSED, as_fed, classes_in
+from poincare_cnn.research.training.unet.examples import as_fed, classes_in
 
 SEQUENCE_BEATS = 96
 _SPLICED_SHARE = 0.6
@@ -18,7 +18,7 @@ _DURATIONS_S = (15, 40, 70, 100, 100, 130)
 
 
 def draw_sequence(material: Material, unet: Network, rng: np.random.Generator) -> Pair:
-    """Features (beats, N_FEATURES) and one-hot classes, both padded with zeros."""
+    """Features (beats, N_FEATURES) and shares of the classes, both padded with zeros."""
     features, classes = np.zeros((SEQUENCE_BEATS, N_FEATURES)), np.zeros((SEQUENCE_BEATS, 4))
     length_s = rng.choice(_DURATIONS_S)
     if rng.random() < _SPLICED_SHARE:
@@ -30,8 +30,8 @@ def draw_sequence(material: Material, unet: Network, rng: np.random.Generator) -
     times_s = locate_beats(lead.mask, CANDIDATE_CERTAINTY)
     if len(times_s) >= 2:
         real, found = match_beats(true_s, times_s)
-        kinds, truth = classes_in(trace)[real], np.tile(np.eye(4)[0], (len(times_s), 1))
-        truth[found] = np.eye(4)[1 + kinds] * (kinds != UNCLASSED)[:, None]
+        truth = np.tile(np.eye(4)[0], (len(times_s), 1))
+        truth[found] = np.pad(classes_in(trace)[real], [(0, 0), (1, 0)])
         unreadable = noise_score.take((times_s * RATE_HZ).astype(int), mode="clip") > UNREADABLE
         truth[trace.covers(times_s, "unmarked") | (unreadable & (truth[:, 0] == 0))] = 0
         first = max(len(times_s) - SEQUENCE_BEATS, 0) // 2

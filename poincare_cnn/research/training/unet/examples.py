@@ -10,14 +10,13 @@ from poincare_cnn.beats.unet.preprocessing import (
     scale_windows,
     to_network_rate,
 )
-from poincare_cnn.recording import Floats, Indices
+from poincare_cnn.recording import Floats
 from poincare_cnn.research.training.toolkit.devices import UNREADABLE, Recorded, record
 from poincare_cnn.research.training.toolkit.fitting import Pair
 from poincare_cnn.research.training.toolkit.material import Material
 from poincare_cnn.research.training.toolkit.traces import Trace
 
 WINDOW_SAMPLES = 1280
-UNCLASSED = -1
 _WINDOW_S = WINDOW_SAMPLES / RATE_HZ
 _SPLICED_SHARE, _BEATLESS_SHARE = 0.4, 0.02
 
@@ -48,19 +47,18 @@ def as_fed(trace: Trace, material: Material, rng: np.random.Generator) -> Record
     return found._replace(samples=to_network_rate(found.samples * rng.choice([-1, 1]), RATE_HZ))
 
 
-def classes_in(trace: Trace) -> Indices:
-    """Each beat's place in CLASSES. Fusion and paced beats are of no class that the U-Net knows."""
-    known = trace.kinds[:, : len(CLASSES)].max(axis=1) == 1
-    return np.where(known, trace.kinds.argmax(axis=1), UNCLASSED)
+def classes_in(trace: Trace) -> Floats:
+    """Each beat's shares of CLASSES. They are all zero for a paced beat, and where unknown."""
+    return np.nan_to_num(trace.kinds[:, : len(CLASSES)])
 
 
-def draw_mask(times_s: Floats, kinds: Indices, n_samples: int) -> Floats:
-    """(samples, 4) shares of background, N, V and S; all zero over a beat of unknown kind."""
+def draw_mask(times_s: Floats, shares: Floats, n_samples: int) -> Floats:
+    """(samples, 4) shares of background, N, V and S; all zero over a beat that has no `shares`."""
     clock = np.arange(n_samples)
     starts = (times_s[:, None] - MASK_BEFORE_S) * RATE_HZ
-    ends = (times_s + np.take(MASK_AFTER_S, kinds))[:, None] * RATE_HZ
+    ends = (times_s + np.take(MASK_AFTER_S, shares.argmax(axis=1)))[:, None] * RATE_HZ
     # Fractional edges let the network place a beat between two samples.
     cover = np.clip(np.minimum(clock - starts, ends - clock) + 0.5, 0, 1)
-    by_kind = np.array([cover[kinds == kind].sum(axis=0) for kind in (0, 1, 2, UNCLASSED)])
-    covered = by_kind.sum(axis=0)
-    return np.vstack([1 - covered.clip(0, 1), by_kind[:3] / covered.clip(1)]).T.astype(np.float32)
+    covered = cover.sum(axis=0)
+    mask = np.vstack([1 - covered.clip(0, 1), shares.T @ cover / covered.clip(1)])
+    return mask.T.astype(np.float32)

@@ -20,13 +20,14 @@ _WINDOW_SAMPLES, _BATCH_WINDOWS = 1536, 48
 _WINDOW_S = _WINDOW_SAMPLES / RATE_HZ
 _MIDDLES = np.arange(BLOCK_SAMPLES // 2, _WINDOW_SAMPLES, BLOCK_SAMPLES)
 _SOURCE_SHARES = {
-    "recorded": 0.72,
-    "beatless": 0.07,
+    "recorded": 0.65,
+    "beatless": 0.06,
     "spliced": 0.07,
-    "exercise": 0.09,
-    "ventricular run": 0.05,
+    "exercise": 0.08,
+    "standstill": 0.06,
+    "ventricular run": 0.08,
 }
-"""The last two are scenarios to splice."""
+"""The last three are scenarios to splice."""
 _HIDING_NOISE = 0.6
 _NAMING_WEIGHT = 0.2
 
