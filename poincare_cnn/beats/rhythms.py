@@ -11,12 +11,10 @@ from poincare_cnn.ecg import spans
 from poincare_cnn.ecg.ventricular import spans_of
 from poincare_cnn.recording import Flags, Floats, Indices
 from poincare_cnn.screening.episodes import TACHYCARDIA_BPM, rounded_bpm
-from poincare_cnn.screening.events.rhythm import Rhythm
-from poincare_cnn.screening.events.rules import EARLY
+from poincare_cnn.screening.exercise import rose_smoothly
 from poincare_cnn.screening.measures import LabelFindings, measured, screened_rhythms
 from poincare_cnn.screening.results import Screening
 
-_ON_TIME = 0.93
 _MOST_WIDE_SHARE = 0.25
 
 
@@ -24,24 +22,12 @@ def fit_to_rhythms(beats: LabelledBeats, screening: Screening, kinds: tuple[str,
     """The labels, but V in sustained VT, and none early in AF or at a rate that rose smoothly."""
     times_s, labels = beats.times_s, beats.labels.copy()
     if "S" in kinds:
-        labels[(labels == "S") & _rose_smoothly(times_s)] = "N"
+        labels[(labels == "S") & rose_smoothly(times_s)] = "N"
     if screening.fibrillation_s is not None:
         labels[(labels != "V") & spans.touches(times_s, times_s, screening.fibrillation_s)] = "N"
     if "V" in kinds:
         labels[spans.touches(times_s, times_s, spans_of(screening.ventricular, "VT"))] = "V"
     return labels
-
-
-def _rose_smoothly(times_s: Floats) -> Flags:
-    """The beats of a sinus tachycardia: on time, at a high rate that was reached with no step."""
-    if len(times_s) < 2:
-        return np.zeros(len(times_s), bool)
-    rhythm = Rhythm(times_s[:-1], times_s[1:])
-    coming_ms, numbers = rhythm.level_ms(2), np.arange(len(rhythm))
-    calm = np.minimum(rhythm.level_ms(0), coming_ms) >= 60_000 / TACHYCARDIA_BPM
-    steps = coming_ms < EARLY * rhythm.before_ms
-    last_calm, last_step = (np.maximum.accumulate(np.where(f, numbers, -1)) for f in (calm, steps))
-    return np.r_[False, ~calm & (last_step < last_calm) & (rhythm.ms > _ON_TIME * rhythm.before_ms)]
 
 
 def with_episodes(labelling: Labelling) -> Labelling:

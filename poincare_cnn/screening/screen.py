@@ -12,6 +12,7 @@ from poincare_cnn.ecg.ventricular import Sustained
 from poincare_cnn.io import Source, as_recording
 from poincare_cnn.recording import Flags, Floats, Indices, Progress, Signal
 from poincare_cnn.screening.events.event import EventLimits, checked_limits
+from poincare_cnn.screening.exercise import without_false_flutter
 from poincare_cnn.screening.fibrillation import fibrillation_spans
 from poincare_cnn.screening.measures import measured
 from poincare_cnn.screening.models import Model, load_model
@@ -100,6 +101,8 @@ def judge_beats(
     first, last = stretch_bounds(gaps | found.in_bad_signal | found.in_sustained)
     cut = covering_segments(first[last > first], last[last > first])
     segments = judge(model, threshold, cut, times_s, beats.rr_ms, found.evidence)
+    if model.sees_shape:
+        segments = without_false_flutter(segments, times_s, threshold)
     ventricular_s = _with_margins(found)
     segments += unusable_pieces(bad_signal_s) + ventricular_pieces(ventricular_s)
     if found.from_ecg and len(beats):

@@ -129,7 +129,7 @@ def test_one_wild_sample_spoils_only_its_surroundings(excerpt, detect, mistakes)
 
 
 @pytest.mark.parametrize("bpm", [25, 40, 150, 200, 250])
-def test_slow_and_fast_hearts(detect, mistakes, request, bpm):
+def test_slow_and_fast_hearts(detect, mistakes, bpm):
     rr_s, n_samples = 60 / bpm, 15_000
     true_s, haste = np.arange(0.5, 59.5, rr_s), min(np.sqrt(rr_s), 1)
     parts = [(0.12, -0.16 * haste, 0.02 * haste), (1, 0, 0.01), (0.3, 0.3 * haste, 0.045 * haste)]
@@ -138,10 +138,6 @@ def test_slow_and_fast_hearts(detect, mistakes, request, bpm):
     )
     found = detect(samples + np.random.default_rng(0).normal(0, 0.01, n_samples), 250)
     assert mistakes(found.beats.times_s, true_s) == 0
-    assert (found.unusable_s < true_s[0]).all()
-    if bpm >= 200:
-        reason = "the finder takes the first 0.1 s, before any beat, for noise"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     assert not len(found.unusable_s)
 
 

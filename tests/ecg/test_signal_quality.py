@@ -60,7 +60,7 @@ def test_recorded_noise_is_unusable(database, noise):
 
 @pytest.mark.parametrize("kind", NO_ECG)
 @pytest.mark.parametrize("start_s", [0, 100])
-def test_a_bad_minute_spoils_only_itself(excerpt, request, kind, start_s):
+def test_a_bad_minute_spoils_only_itself(excerpt, kind, start_s):
     samples, rate_hz, _ = excerpt("mitdb", "122")
     spoiled, first, count = samples.copy(), int(start_s * rate_hz), int(60 * rate_hz)
     made = NO_ECG[kind](np.arange(count) / rate_hz, np.random.default_rng(0))
@@ -68,9 +68,6 @@ def test_a_bad_minute_spoils_only_itself(excerpt, request, kind, start_s):
     screening = screened(spoiled, rate_hz)
     assert labels_between(screening, start_s + 2, start_s + 59) == {"unusable"}
     assert labels_between(screening, start_s + 65, 300) == {"N"}
-    if start_s and kind in ("white noise", "random walk"):
-        reason = "the finder takes the first second of this noise for a beat"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     assert "A/V" not in labels_between(screening, 0, 300)
 
 
@@ -87,7 +84,7 @@ def test_a_dropout_that_hides_one_beat_is_no_ectopy(excerpt, filler):
 
 @pytest.mark.parametrize("lost_beats", [4, 9, 25])
 @pytest.mark.parametrize("p_wave_mv", [0, 0.15])
-def test_a_pause_is_a_gap_and_is_not_filled(excerpt, request, lost_beats, p_wave_mv):
+def test_a_pause_is_a_gap_and_is_not_filled(excerpt, lost_beats, p_wave_mv):
     samples, rate_hz, true_s = excerpt("mitdb", "100")
     before_s, after_s = true_s[100], true_s[101 + lost_beats]
     start, stop = int((before_s + 0.5) * rate_hz), int((after_s - 0.25) * rate_hz)
@@ -99,10 +96,6 @@ def test_a_pause_is_a_gap_and_is_not_filled(excerpt, request, lost_beats, p_wave
         + p_wave_mv * np.exp(-0.5 * (phase_s / 0.022) ** 2)
     )
     (gap,) = screened(paused, rate_hz).gaps
-    assert gap.start_s < before_s + 0.02 < after_s < gap.end_s + 0.02
-    if p_wave_mv and lost_beats == 25:
-        reason = "the finder misses the first beat after 20 s of P waves alone"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     assert gap == (pytest.approx(before_s, abs=0.02), pytest.approx(after_s, abs=0.02), "long")
 
 

@@ -24,7 +24,7 @@ from poincare_cnn.screening.shape import MIN_SHAPE_BEATS, beat_rows
 _TEMPO_SD = 0.08
 _BIAS_SD, _JITTER_SD = 0.5, 0.3
 """Of a score's logit: for all of a window's beats, and for each."""
-_SHORT_SHARE = 0.06
+_SHORT_SHARE = 0.18
 _NO_PAST_SHARE = 0.08
 _NO_FUTURE_SHARE = 0.25
 

@@ -26,6 +26,8 @@ _SPLICED_SHARE = 0.4
 _LENGTH_S = 90.0
 _EDGE_S = 0.3
 _RUNNING_RR_S = 0.46
+_NORMAL_WEIGHT = 2
+"""Of a normal handheld recording, against any other trace: its artefacts make most false flags."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Corpus:
 
 
 def make_corpus(halves: Iterable[Material], finder: LiteNetwork, n_made: int, seed: int) -> Corpus:
-    """`n_made` spliced ECGs, and half as many again of recorded ones. Each weighs the same."""
+    """`n_made` spliced ECGs, and half as many again of recorded ones."""
     parts, stretches, weights, n_beats = [], [], [], 0
     for half, material in enumerate(halves):
         rng = np.random.default_rng([seed, half])
@@ -70,7 +72,8 @@ def make_corpus(halves: Iterable[Material], finder: LiteNetwork, n_made: int, se
             bounds = np.column_stack(stretch_bounds(bad))
             sizes = spans.lengths(bounds) + 1
             stretches += [(*own, half) for own in n_beats + bounds[sizes >= MIN_SHAPE_BEATS]]
-            weights += list(sizes[sizes >= MIN_SHAPE_BEATS] / len(times_s))
+            weight = _NORMAL_WEIGHT if trace.label == "normal" else 1
+            weights += list(sizes[sizes >= MIN_SHAPE_BEATS] / len(times_s) * weight)
             truth = _truth(replace(trace, times_s=true_s), times_s)
             parts.append((np.append(found.beats.rr_ms, 0).astype("f4"), found.evidence, truth))
             n_beats += len(times_s)
@@ -96,8 +99,9 @@ def _truth(trace: Trace, times_s: Floats) -> Floats:
     truth[following, WRONG] = 1
     nearest, _ = spans.nearest(trace.times_s, times_s)
     truth[:, FIBRILLATING] = np.append(trace.fibrillating, np.nan)[nearest]
-    if trace.label == "flutter" and np.quantile(np.diff(times_s), 0.9) < _RUNNING_RR_S:
-        # Only its start tells 2:1 flutter from a runner's heart, and the event `fast` shows that.
+    is_fast = np.quantile(np.diff(times_s), 0.9) < _RUNNING_RR_S
+    if trace.label == "flutter" and is_fast and not trace.model_labelled:
+        # Only its start tells spliced 2:1 flutter from exercise, and the event `fast` shows that.
         truth[:, FIBRILLATING] = np.nan
     unmarked = trace.covers(times_s, "unmarked")
     truth[unmarked, WRONG], truth[unmarked, ECTOPIC] = 0, np.nan
