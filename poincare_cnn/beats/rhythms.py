@@ -16,6 +16,7 @@ from poincare_cnn.screening.measures import LabelFindings, measured, screened_rh
 from poincare_cnn.screening.results import Screening
 
 _MOST_WIDE_SHARE = 0.25
+_MOST_OF_RUN = 2 / 3
 
 
 def fit_to_rhythms(beats: LabelledBeats, screening: Screening, kinds: tuple[str, ...]) -> Labels:
@@ -46,15 +47,28 @@ def with_episodes(labelling: Labelling) -> Labelling:
 
 def _ventricular(labelling: Labelling, sustained_s: Floats) -> dict[str, Floats]:
     times_s, patterns = labelling.times_s, labelling.pattern_spans("V")
-    runs_s = times_s[patterns["runs"]]
-    fast = _is_fast(patterns["runs"], times_s) | spans.touches(
-        runs_s[:, 0], runs_s[:, 1], sustained_s
-    )
+    runs = patterns["runs"].copy()
+    in_sustained = spans.touches(times_s[runs[:, 0]], times_s[runs[:, 1]], sustained_s)
+    fast = _is_fast(runs, times_s) | in_sustained
+    # A late beat or two must not turn VT into IVR.
+    slow = np.flatnonzero(~fast)
+    parts = np.array([_beside_longest_rr(run, times_s) for run in runs[slow]], int).reshape(-1, 2)
+    fewest = np.maximum(_MOST_OF_RUN * (spans.lengths(runs[slow]) + 1), SHORTEST_RUN)
+    is_vt = (spans.lengths(parts) + 1 >= fewest) & _is_fast(parts, times_s)
+    runs[slow[is_vt]], fast[slow[is_vt]] = parts[is_vt], True
+    runs_s = times_s[runs]
     found_s = {"VT": spans.merge(np.vstack([runs_s[fast], sustained_s])), "IVR": runs_s[~fast]}
     for name in ("bigeminy", "trigeminy"):
         rows_s = times_s[patterns[name]]
         found_s[name] = rows_s[spans.overlap(rows_s, sustained_s) == 0]
     return found_s
+
+
+def _beside_longest_rr(run: Indices, times_s: Floats) -> tuple[int, int]:
+    """The first and last beat of the larger part, when a run is cut at its longest interval."""
+    first, last = run.tolist()
+    cut = first + int(np.diff(times_s[first : last + 1]).argmax())
+    return (first, cut) if cut - first >= last - cut - 1 else (cut + 1, last)
 
 
 def _supraventricular(labelling: Labelling, taken_s: Floats) -> Floats:

@@ -175,6 +175,20 @@ def test_only_a_ventricular_episode_lies_in_another_and_the_counts_agree(parts):
     assert rhythms.count("bigeminy") == patterns.bigeminy_episodes
 
 
+@pytest.mark.parametrize(
+    ("rr_ms", "expected"),
+    [([500, 560, 560, 560, 1100], ("VT", 4)), ([500, 560, 560, 1100, 900, 900], ("IVR", 6))],
+)
+def test_a_late_beat_does_not_turn_vt_into_ivr(rr_ms, expected):
+    (episode,) = labelled(CALM, [("V", ms) for ms in rr_ms], PAUSE, CALM).episodes
+    assert (episode.rhythm, episode.beats) == expected
+
+
+@pytest.mark.parametrize("name", ["v275l", "v797l"])
+def test_a_change_of_lead_does_not_hide_a_run_of_vt(database, name):
+    assert label_beats(database("challenge-2015") / name).screening.rhythms["VT"].episodes
+
+
 def test_real_vt_has_no_block_inside_it(database):
     result = label_beats(database("mitdb") / "205")
     runs = [one for one in result.episodes if one.rhythm == "VT"]

@@ -38,13 +38,13 @@ def screened(references):
 def test_segments_of_mitdb_from_the_ecg(mitdb):
     outcomes = [from_ecg.Outcome.of(labelling.screening, truth) for labelling, truth in mitdb]
     figures = from_ecg.holter_figures(outcomes)
-    assert figures["segment F1"] > 96.7
-    assert figures["ectopic beats outside the regions"] < 2
+    assert figures["segment F1"] > 97
+    assert figures["ectopic beats outside the regions"] < 1.2
     assert figures["segments unusable"] < 0.5
     assert figures["F1 of `irregular`"] > 90
 
 
-@pytest.mark.parametrize(("target", "floor"), [("QRS", 99.9), ("PVC", 96.3), ("PAC", 72.5)])
+@pytest.mark.parametrize(("target", "floor"), [("QRS", 99.9), ("PVC", 96.3), ("PAC", 73)])
 def test_beats_of_mitdb(mitdb, target, floor):
     table = sum(
         confusion(truth, LabelledBeats(found.times_s, found.labels), 0, found.screening.end_s)
@@ -76,10 +76,10 @@ def test_healthy_adults_are_seldom_flagged(references, model):
 def test_handheld_recordings_that_no_network_saw(screened):
     pairs = screened("challenge-2017", "published")
     figures = from_ecg.handheld_figures((t.label, from_ecg.handheld_verdict(s)) for s, t in pairs)
-    assert figures["normal: flagged"] < 5.6
+    assert figures["normal: flagged"] < 3.3
     assert figures["normal: wholly unusable"] < 3.5
-    assert figures["AF: F1"] > 81
-    assert figures["AF: called N"] < 5
+    assert figures["AF: F1"] > 82
+    assert figures["AF: called N"] < 4
     assert not sum(false_episodes(*pair) for pair in pairs)
 
 

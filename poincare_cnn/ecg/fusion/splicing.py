@@ -15,6 +15,7 @@ Named = TypeVar("Named", Sustained, LeadSpan)
 
 _ALIGNING_BEATS = 15
 _CHANGE_REACH_S = 1.5
+_SOME_NOISE = 0.1
 
 
 def spliced(current: Candidate, other: Candidate, taken_s: Floats) -> Candidate:
@@ -44,9 +45,13 @@ def spliced(current: Candidate, other: Candidate, taken_s: Floats) -> Candidate:
 
 
 def unsafe_changes(found: Candidate) -> Floats:
-    """Spans around the unclear beats at a change of lead. There no lead vouches for an interval."""
+    """Spans around the noisy beats at a change of lead. There no lead vouches for an interval.
+
+    Doubt alone is not enough: the finder has that in a clean run of VT too.
+    """
     changes_s = np.array([span.start_s for span in found.lead_spans[1:]])
-    unclear_s = found.times_s[frames.is_unclear(found.evidence)]
+    noisy = frames.is_unclear(found.evidence) & (found.evidence[:, frames.NOISE] > _SOME_NOISE)
+    unclear_s = found.times_s[noisy]
     unsafe_s = unclear_s[spans.nearest(changes_s, unclear_s)[1] < _CHANGE_REACH_S]
     return unsafe_s[:, None] + [-DETECTOR_TOLERANCE_S, DETECTOR_TOLERANCE_S]
 

@@ -45,9 +45,9 @@ def test_examples_carry_their_labels_in_the_right_place(database, tmp_path):
     padded = np.pad(windows, [(0, 0), (0, 2048 - windows.shape[1]), (0, 0)])
     answers = np.array([networks.unet(window)[: windows.shape[1]] for window in padded])
     assert float(dice_loss(masks, np.log(answers + 1e-9))) < 0.25
-    features, classes = batch_of(partial(draw_sequence, material, networks.unet), 16, rng)
+    features, classes = batch_of(partial(draw_sequence, material, networks.unet), 96, rng)
     answers = np.array([networks.context(sequence) for sequence in features])
-    assert (answers * classes).sum() / classes.sum() > 0.9
+    assert np.mean((answers.argmax(axis=2) == classes.argmax(axis=2))[classes.any(axis=2)]) > 0.9
 
 
 def test_grad_cam_points_at_the_ventricular_beat(minutes_of_119, as_lead, reference, tmp_path):
