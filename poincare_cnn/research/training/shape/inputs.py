@@ -61,8 +61,8 @@ def screen_graph(network: keras.Model, rows: Any) -> Any:
     n_intervals = tf.minimum(stop, _OWN.stop - 1.0) - NEIGHBOURS
     broken = (n_intervals < MIN_SHAPE_BEATS - 1) | (filled > stop)
     broken |= tf.reduce_sum(own_ms, 1, True) < SHORTEST_MEAN_RR_MS * n_intervals
-    # The fewer beats there are to go by, the less noise is borne. The network does not learn this
-    # from the few recordings that are labelled too noisy.
+    # The limit on noise is lower where there are few beats. The network does not learn this from
+    # the few recordings that are labelled too noisy.
     n_nearby, setting = _mean_scores(rows)
     bearable = tf.maximum(n_nearby[:, 0] / rows.shape[1], _BEARABLE_NOISE)
     broken |= _score(setting, frames.NOISE)[:, 0] > bearable
