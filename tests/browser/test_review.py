@@ -62,7 +62,7 @@ def test_the_whole_round(review, cli, database, tmp_path):
     assert not any(line.startswith("VT:") for line in first_lines(settled(page)))
     assert "SVT" in page.inner_text("#episodes tbody")
     page.click('.family[data-family="1"]')
-    for place, letter in enumerate("xvs", start=4):  # The least typical may be outside the HRV.
+    for place, letter in enumerate("xvs"):
         label_beat(page, place, letter)
     page.keyboard.press("Control+z")
     page.click("#regions tbody tr")

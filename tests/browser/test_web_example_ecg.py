@@ -181,8 +181,6 @@ def test_faults_give_what_python_gives(run, minutes_of_119):
     seconds[110:116] = np.clip(20 * np.sin(np.arange(6 * 130) / 20), -5, 5).reshape(6, -1)
     seconds[135:140] = np.linspace(seconds[134, -1], seconds[140, 0], 5 * 130).reshape(5, -1)
     seconds[165:] = np.linspace(seconds[164, -1], 0, 15 * 130).reshape(15, -1)
-    # On a perfect line the finder scales up rounding errors, which differ between the two.
-    seconds[165:] += np.random.default_rng(1).normal(0, 0.002, (15, 130))
     # Just after a level line, the finder's scale still feels the resampler's last bit.
     labels = assert_as_in_python(run, mv, 130, in_scores=0.15)
     assert 4 <= labels.count("unusable") < len(labels)

@@ -76,7 +76,7 @@ def test_healthy_adults_are_seldom_flagged(references, model):
 def test_handheld_recordings_that_no_network_saw(screened):
     pairs = screened("challenge-2017", "published")
     figures = from_ecg.handheld_figures((t.label, from_ecg.handheld_verdict(s)) for s, t in pairs)
-    assert figures["normal: flagged"] < 3.3
+    assert figures["normal: flagged"] < 3
     assert figures["normal: wholly unusable"] < 3.5
     assert figures["AF: F1"] > 82
     assert figures["AF: called N"] < 4
@@ -90,7 +90,7 @@ def test_strips_of_flutter_and_af_need_review_and_those_of_sinus_rhythm_do_not(s
     assert figures["strips of sinus: no review"] > 95
 
 
-@pytest.mark.parametrize(("name", "right"), [("vfdb", 82), ("cudb", 86)])
+@pytest.mark.parametrize(("name", "right"), [("vfdb", 82), ("cudb", 89)])
 def test_the_vt_and_vf_that_were_learned_from_are_named(screened, name, right):
     figures = sustained_figures(sustained_counts(*pair) for pair in screened(name, "finder"))
     assert figures["time in VT or VF that is named so"] > 90
